@@ -9,6 +9,10 @@ With Γ = μ/0.7 + μt/0.7, each obeys div(ρuφ) - div(Γ grad φ) = S:
 
 If the gas radiates or a wall is not adiabatic, the flow also carries the enthalpy that the gas has
 lost. Heat and species diffuse alike.
+
+The state also holds the logarithm of the density that the flow sees, which follows the gas's by a
+fraction in each step. Burnt gas is several times lighter than fresh gas, so a flame that took its
+new density at once would push its own streamlines several times too far, to and fro.
 """
 
 from collections.abc import Mapping, Sequence
@@ -30,6 +34,7 @@ from emberfrost.units import KELVIN
 _SCHMIDT = 0.7
 _TURBULENT_SCHMIDT = 0.7
 _VARIANCE_DECAY = 2.0
+_DENSITY_RELAXATION = 0.3
 
 
 class FlameEquations(Medium):
@@ -54,16 +59,20 @@ class FlameEquations(Medium):
         self.scales |= closure.scales
         if self.walls or radiation:
             self.scales["heat_lost"] = 1e6
+        self.scales["density"] = 1.0
 
     def start(self) -> State:
         """Return the initial state, in which hot products everywhere ignite the flame."""
         values = dict.fromkeys(self.scales, 0.0) | self.closure.scales
-        return {name: np.full(self.graph.count, value) for name, value in values.items()}
+        state = {name: np.full(self.graph.count, value) for name, value in values.items()}
+        return state | {"density": self._log_density(state)}
 
     def properties(self, state: State) -> tuple[Array, Array]:
         """Return the mean density and the viscosity at each node."""
-        gas = self._gas(state)
-        return 1 / gas["volume"], chemistry.viscosity(gas["kelvin"])
+        return np.exp(state["density"]), chemistry.viscosity(self._gas(state)["kelvin"])
+
+    def _log_density(self, state: State) -> Array:
+        return -np.log(self._gas(state)["volume"])
 
     def inlet_density(self, name: str) -> float:
         """Return the density of an inlet's stream."""
@@ -98,7 +107,8 @@ class FlameEquations(Medium):
             terms = self._cooling(state | new, transport, eddies)
             lost = state["heat_lost"]
             new["heat_lost"] = transport.advance(lost, diffusivity, clean, *terms, positive=False)
-        return new
+        lag = self._log_density(new) - state["density"]
+        return new | {"density": state["density"] + _DENSITY_RELAXATION * lag}
 
     def _cooling(self, state: State, transport: Transport, eddies: Eddies) -> tuple[Array, Array]:
         """Return the source and the sink of the enthalpy loss, linearised about its value now."""

@@ -229,12 +229,23 @@ class Boundaries:
         closed = self.solid.normal[patch.nodes]
         return 1 / (1 + np.maximum((own * closed).sum(axis=1), 0) / (own**2).sum(axis=1))
 
+    def _inlet_velocity(self) -> Array:
+        """Return the velocity at the inlets' nodes, and NaN elsewhere.
+
+        A node between two inlets takes their mean by area, which keeps the flow of both.
+        """
+        total = np.zeros_like(self.wall_velocity)
+        area = np.zeros((self.graph.count, 1))
+        for name in self.through:
+            patch = self.patch(name)
+            open_area = patch.area[patch.nodes] * self._open_fraction(name)
+            total[patch.nodes] += open_area[:, None] * self.velocities[name][patch.nodes]
+            area += patch.area[:, None]
+        return np.divide(total, area, out=np.full_like(total, np.nan), where=area > 0)
+
     def dirichlet_velocity(self, no_slip: bool) -> Array:
         """Return the velocity components that are prescribed, and NaN for those that are free."""
-        values = np.full_like(self.wall_velocity, np.nan)
-        for name in self.through:
-            nodes = self.patch(name).nodes
-            values[nodes] = self.velocities[name][nodes] * self._open_fraction(name)[:, None]
+        values = self._inlet_velocity()
         if no_slip:
             values[self.wall.nodes] = self.wall_velocity[self.wall.nodes]
         if self.graph.domain.axisymmetric:

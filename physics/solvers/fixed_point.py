@@ -23,6 +23,7 @@ _MAX_ITERATIONS = 500
 _DEPTH = 12  # the earlier iterations that Anderson mixing draws on
 _NEARLY_LINEAR = 0.03  # the residual below which Anderson mixing can help
 _PATIENCE = 20  # the relaxed iterations in a row, and the accelerated ones that may stagnate
+_SETBACK = 3  # the rise in the residual at which Anderson mixing is given up at once
 _MAX_CORRECTION = 0.5  # of a field's scale, that Anderson mixing may add to a step
 _MIN_DAMPING = 0.002
 _MIN_RELAXATION = 0.2
@@ -80,7 +81,8 @@ def solve_fixed_point(
         state = {n: np.transpose(it).reshape(state[n].shape) for n, it in memory["state"].items()}
         damping = memory["damping"]
         history = memory["residuals"]
-    relaxation = _Relaxation(comm, wait=2 * _PATIENCE if advice.slow else 0)
+    sizes = [values.size for values in state.values()]
+    relaxation = _Relaxation(comm, sizes, wait=2 * _PATIENCE if advice.slow else 0)
     limit = 3 * _MAX_ITERATIONS if advice.slow else _MAX_ITERATIONS
     with stage(name) as show:
         for iteration in range(1, limit + 1):
@@ -140,14 +142,21 @@ class _Relaxation:
     """Alternates between under-relaxed and accelerated steps, as each stagnates in its own way.
 
     Anderson mixing damps a limit cycle, but can be caught by a state that is only nearly steady,
-    such as a flame that creeps along a wall. Under-relaxed steps drift past that.
+    such as a flame that creeps along a wall. Under-relaxed steps drift past that. Each field has
+    its own relaxation factor, so that one which oscillates does not hold back the others.
+
+    Args:
+        comm: The ranks that share the state.
+        sizes: The number of this rank's values in each field.
+        wait: The steps for which Anderson mixing is put off.
     """
 
-    def __init__(self, comm: MPI.Intracomm, wait: int) -> None:
+    def __init__(self, comm: MPI.Intracomm, sizes: list[int], wait: int) -> None:
         self._comm = comm
+        self._field = np.repeat(np.arange(len(sizes)), sizes)
         self._wait = wait
         self._history: list[list[Array]] = []
-        self._factor = 1.0
+        self._factors = np.ones(len(sizes))
         self._relaxed_steps_left = _PATIENCE
         self._stalls = 0
         self._best = np.inf
@@ -161,9 +170,9 @@ class _Relaxation:
         """Return what to add to the values, given the change that a full step would make."""
         self._choose_phase(residual)
         if self._relaxed_steps_left:
-            self._adapt_factor(weighted)
+            self._adapt_factors(weighted)
             self._history = []
-        relaxed = self._factor * change
+        relaxed = self._factors[self._field] * change
         self._history = [*self._history[-_DEPTH:], [values + relaxed, weighted]]
         correction = anderson_correction(self._history, self._comm, regularisation=1e-8)
         size = self._comm.allreduce(np.abs(correction).max(initial=0), MPI.MAX)
@@ -179,15 +188,16 @@ class _Relaxation:
         elif residual < 0.5 * self._best:
             self._best = residual
             self._stagnant = 0
-        elif self._stagnant + 1 < _PATIENCE:
+        elif self._stagnant + 1 < _PATIENCE and residual < _SETBACK * self._best:
             self._stagnant += 1
         else:
             self._stalls += 1
             self._relaxed_steps_left = _PATIENCE * self._stalls
 
-    def _adapt_factor(self, change: Array) -> None:
-        """Lower the relaxation factor while successive changes oppose, and else raise it."""
+    def _adapt_factors(self, change: Array) -> None:
+        """Lower a field's relaxation factor while its successive changes oppose, else raise it."""
         if self._history:
             _, previous = self._history[-1]
-            growth = 1.1 if self._comm.allreduce(change @ previous) > 0 else 0.7
-            self._factor = float(np.clip(self._factor * growth, _MIN_RELAXATION, 1))
+            agreement = np.bincount(self._field, change * previous, len(self._factors))
+            growth = np.where(self._comm.allreduce(agreement) > 0, 1.1, 0.7)
+            self._factors = np.clip(self._factors * growth, _MIN_RELAXATION, 1)

@@ -61,7 +61,7 @@ class KEpsilon(Turbulence):
     def _step(
         self, local: Local, eddies: Eddies, transport: Transport, buoyancy: Array, inlets: Inlets
     ) -> tuple[Array, Array]:
-        production = eddies.viscosity * local.strain.rate**2
+        production = eddies.viscosity * local.strain.shear**2
         # At a wall the law gives the shear: the stress over the eddy viscosity.
         stress = eddies.friction[self.wall] * local.slip
         production[self.wall] = stress**2 / eddies.viscosity[self.wall]
@@ -87,7 +87,9 @@ class RealizableKEpsilon(KEpsilon):
         div(ρuε) - div((μ + μt/σε) grad ε) = ρ C1 S ε - ρ C2 ε² / (k + √(νε))
         C1 = max(0.43, η / (η + 5)),    η = S k/ε,    Cμ = 1 / (A0 + As U* k/ε)
 
-    Here U* is `Strain.with_rotation`, and As = √6 cos(arccos(`Strain.skewness`) / 3).
+    Here U* is `Strain.with_rotation`, and As = √6 cos(arccos(`Strain.skewness`) / 3). As in the
+    paper, these and S are those of the whole strain rate. So a gas that expands has a lower eddy
+    viscosity, which is how heat release slows a flame's mixing.
     """
 
     A_0 = 4.04

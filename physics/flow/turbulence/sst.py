@@ -86,7 +86,7 @@ class ShearStressTransport(Turbulence):
         omega = local.epsilon / (C_MU * local.k)
         u_star, y_plus, omega[self.wall] = self._wall_law(local)
         turbulent, viscous = self._wall_proximity(local, omega)
-        limit = local.strain.rate * np.tanh(np.maximum(2 * turbulent, viscous) ** 2) / A_1
+        limit = local.strain.shear * np.tanh(np.maximum(2 * turbulent, viscous) ** 2) / A_1
         limit[self.wall] = 0  # the law of the wall is one of equilibrium
         viscosity = local.density * local.k / np.maximum(omega, limit)
         logarithmic = np.log(np.maximum(y_plus, 1)) / KARMAN + LOG_LAW_OFFSET
@@ -114,7 +114,7 @@ class ShearStressTransport(Turbulence):
         sigma_k, sigma_omega, beta, gamma = (
             far + inner * (near - far) for near, far in (SIGMA_K, SIGMA_OMEGA, BETA, GAMMA)
         )
-        rate = local.strain.rate.copy()
+        rate = local.strain.shear.copy()
         stress = eddies.friction[self.wall] * local.slip
         rate[self.wall] = stress / (local.viscosity + eddies.viscosity)[self.wall]
         dissipation = density * eddies.frequency * local.k

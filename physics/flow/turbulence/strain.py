@@ -15,17 +15,19 @@ def full_velocity(state: State) -> Array:
 
 
 class Strain:
-    """The deviatoric strain rate S and the rotation rate Ω of a velocity.
+    """The strain rate S and the rotation rate Ω of a velocity.
 
     Attributes:
         rate: √(2 S:S), in 1/s.
+        shear: The same of the deviator of S, which leaves out the fluid's expansion.
     """
 
     def __init__(self, graph: Graph, velocity: Array) -> None:
         self._gradient = gradient = _gradient(graph, velocity)
         self._tensor = (gradient + gradient.transpose(1, 0, 2)) / 2
-        self._tensor -= np.eye(3)[:, :, None] * np.trace(gradient) / 3
-        self.rate: Array = np.sqrt(2 * (self._tensor**2).sum(axis=(0, 1)))
+        square = 2 * (self._tensor**2).sum(axis=(0, 1))
+        self.rate: Array = np.sqrt(square)
+        self.shear: Array = np.sqrt(np.maximum(square - 2 / 3 * np.trace(gradient) ** 2, 0))
 
     def with_rotation(self) -> Array:
         """Return √(S:S + Ω:Ω), in 1/s."""
