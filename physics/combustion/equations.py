@@ -20,8 +20,9 @@ from collections.abc import Mapping, Sequence
 import numpy as np
 
 from emberfrost.arrays import Array
+from emberfrost.notes import warn
 from emberfrost.physics.combustion import chemistry
-from emberfrost.physics.combustion.closures import Mixing
+from emberfrost.physics.combustion.closures import Flamelet, Mixing
 from emberfrost.physics.combustion.radiation import radiated
 from emberfrost.physics.combustion.walls import Walls
 from emberfrost.physics.flow.boundaries import Boundaries
@@ -34,7 +35,8 @@ from emberfrost.units import KELVIN
 _SCHMIDT = 0.7
 _TURBULENT_SCHMIDT = 0.7
 _VARIANCE_DECAY = 2.0
-_DENSITY_RELAXATION = 0.3
+_DENSITY_RELAXATION = 0.2  # about the density of burnt gas over that of fresh gas
+_ALIGHT = 300.0  # K over the unburnt gas, from which there is a flame
 
 
 class FlameEquations(Medium):
@@ -46,6 +48,7 @@ class FlameEquations(Medium):
         table = closure.table
         self.closure = closure
         self.radiation = radiation
+        self.boundaries = boundaries
         self.graph = boundaries.graph
         self.inlets = dict.fromkeys(boundaries.conditions, 0.0)  # any other way in brings air
         self.inlets |= {name: inlet.mixture_fraction for name, inlet in boundaries.inlets.items()}
@@ -59,7 +62,7 @@ class FlameEquations(Medium):
         self.scales |= closure.scales
         if self.walls or radiation:
             self.scales["heat_lost"] = 1e6
-        self.scales["density"] = 1.0
+        self.scales["density"] = _DENSITY_RELAXATION  # so that its residual is the whole lag
 
     def start(self) -> State:
         """Return the initial state, in which hot products everywhere ignite the flame."""
@@ -159,6 +162,28 @@ class FlameEquations(Medium):
             "heat_input": chemical,
             "heat_release": released,
         }
+
+    def doubt(self, state: State) -> None:
+        """Warn if flamelets have put the flame out, or lifted it by more than its nozzle's width."""
+        fuels = [name for name in self.boundaries.through if self.inlets[name] > 0]
+        if not (isinstance(self.closure, Flamelet) and fuels):
+            return
+        unburnt, _ = self.closure.table(state["mixture_fraction"], state["variance"])
+        alight = self.closure.gas(state)["kelvin"] > unburnt["kelvin"] + _ALIGHT
+        if not self.graph.sum(alight):
+            warn("The flame is out, or too weak to warm the gas by 300 K.", topic="blow-off")
+            return
+        gaps = {
+            name: -self.graph.maximum(-self.boundaries.distance(name)[alight]) for name in fuels
+        }
+        name = min(gaps, key=lambda name: gaps[name])
+        if gaps[name] > self.boundaries.diameter(name):
+            warn(
+                f"The flame stands {1e3 * gaps[name]:.3g} mm from the inlet {name!r}. Flamelets "
+                "give that distance only roughly, and may lift a flame that a real rim would "
+                'hold. If it is known to stay on its nozzle, take chemistry = "fast".',
+                topic="lift-off",
+            )
 
     def _wall_totals(self, gas: State, transport: Transport, eddies: Eddies) -> dict[str, float]:
         if not self.walls:

@@ -207,6 +207,12 @@ class Boundaries:
         extent = [self.graph.maximum(x) + self.graph.maximum(-x) for x in points.T]
         return max(extent) * (2 if self.graph.domain.axisymmetric else 1)
 
+    def distance(self, name: str) -> Array:
+        """Return how far each node is from the nearest node of a boundary."""
+        graph = self.graph
+        points = np.concatenate(graph.comm.allgather(graph.coordinates[self.patch(name).nodes]))
+        return np.asarray(KDTree(points).query(graph.coordinates)[0])
+
     def hydraulic_diameter(self, name: str) -> float:
         """Return four times an inlet's area over its wetted perimeter, or else its `diameter`."""
         graph = self.graph

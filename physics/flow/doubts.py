@@ -1,16 +1,52 @@
-"""Warnings about a converged flow that carries heat."""
+"""Warnings about a converged flow."""
 
 import numpy as np
 
 from emberfrost.notes import warn
 from emberfrost.physics.flow.energy import Energy
-from emberfrost.physics.flow.equations import Equations
-from emberfrost.physics.flow.turbulence.k_epsilon import KEpsilon
+from emberfrost.physics.flow.equations import Equations, Properties
+from emberfrost.physics.flow.turbulence.k_epsilon import KEpsilon, RealizableKEpsilon
+from emberfrost.physics.flow.turbulence.strain import Strain, full_velocity
 from emberfrost.physics.materials.ranges import warn_outside
 from emberfrost.physics.solvers.fixed_point import State
 
 _MAX_IMBALANCE = 0.01
 _ONSET = 1708  # the Rayleigh number at which a layer between rigid plates starts to turn over
+_EDGE = 0.3  # of a jet's own fuel, speed and shear, which its shear layer has at the least
+_TRANSITION = 8  # the diameters within which the edge of a turbulent jet is turbulent too
+
+
+def doubt_turbulence(equations: Equations, state: State, properties: Properties) -> None:
+    """Warn if the realizable model has left the edge of a jet of fuel laminar.
+
+    Strain alone sustains its ε, so a shear layer that loses its k does not get it back.
+    """
+    if not isinstance(equations.turbulence, RealizableKEpsilon) or "mixture_fraction" not in state:
+        return
+    graph = equations.graph
+    boundaries = equations.boundaries
+    shear = Strain(graph, full_velocity(state)).shear
+    laminar = properties.eddies.viscosity < properties.viscosity
+    for name in boundaries.through:
+        fuel = boundaries.inlets[name].mixture_fraction
+        area = boundaries.patch(name).area
+        mean = np.array([graph.sum(area * u) for u in boundaries.velocities[name].T])
+        mean /= graph.sum(area)
+        diameter = boundaries.diameter(name)
+        edge = (
+            (fuel > 0)
+            & (state["mixture_fraction"] > _EDGE * fuel)
+            & (full_velocity(state) @ mean > _EDGE * mean @ mean)
+            & (shear > _EDGE * np.linalg.norm(mean) / diameter)
+        )
+        reach = graph.maximum(boundaries.distance(name)[edge & laminar]) / diameter
+        if reach > _TRANSITION:
+            warn(
+                f"turbulence: the edge of the jet from {name!r} stays laminar for {reach:.0f} "
+                "diameters, so it mixes slowly. The realizable model can do that to a turbulent "
+                'flame. Give the inlet its true profile, and compare with "k-epsilon".'
+            )
+            return
 
 
 def doubt_heat(equations: Equations, energy: Energy, state: State, imbalance: float) -> None:

@@ -22,6 +22,7 @@ from emberfrost.physics.flow.turbulence.strain import full_velocity
 from emberfrost.physics.solvers.fixed_point import Advice, State
 from emberfrost.physics.solvers.options import Solver
 
+_SWEEPS = 2  # of the turbulence in each step, since it settles slowest and costs little
 _MODELS: dict[str, type[Turbulence]] = {
     "k-epsilon": KEpsilon,
     "realizable-k-epsilon": RealizableKEpsilon,
@@ -142,5 +143,6 @@ class Equations:
         if self.turbulence:
             self._weights = self.turbulence.weights(state, eddies, viscosity)
             properties = (density, viscosity)
-            state |= self.turbulence.advance(state, transport, properties, stratification)
+            for _ in range(_SWEEPS):
+                state |= self.turbulence.advance(state, transport, properties, stratification)
         return state | self.medium.advance(state, transport, eddies)

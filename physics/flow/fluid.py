@@ -67,6 +67,9 @@ class Medium:
         """Return the medium's own totals and imbalances."""
         return {}
 
+    def doubt(self, state: State) -> None:
+        """Warn of anything in a converged state that the medium's model may have got wrong."""
+
 
 class FluidModel(Protocol):
     """The description of a medium, apart from any mesh."""

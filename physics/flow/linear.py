@@ -34,8 +34,9 @@ _MULTIGRID = {
     "pc_gamg_coarse_eq_limit": 2000,
     "mg_levels_ksp_type": "gmres",
     "mg_levels_ksp_pc_side": "right",
-    "mg_levels_ksp_max_it": 4,
+    "mg_levels_ksp_max_it": 3,
     "mg_levels_pc_type": "asm",  # the overlap keeps a wall layer whole where ranks divide it
+    "mg_levels_pc_asm_sub_mat_type": "baij",  # factors by node are twice as quick to apply
     "mg_levels_sub_pc_factor_mat_ordering_type": "rcm",
 }
 _SCHWARZ = _GMRES | {

@@ -19,7 +19,7 @@ from emberfrost.physics.fields.names import ByName
 from emberfrost.physics.fields.presentation import Named, Presentable, Presentation, named, per
 from emberfrost.physics.fields.probes import Probes
 from emberfrost.physics.fields.snapshot import Snapshot, snapshot
-from emberfrost.physics.flow.doubts import doubt_heat
+from emberfrost.physics.flow.doubts import doubt_heat, doubt_turbulence
 from emberfrost.physics.flow.energy import Energy
 from emberfrost.physics.flow.equations import Equations
 from emberfrost.physics.flow.graph import Graph
@@ -101,6 +101,8 @@ class FlowSolution(Presentable):
         self.heat_flow = ByName[float]()
         self._mass_flows = {name: self.mass_flow(name) for name in equations.boundaries.open}
         with collecting(pass_on=True) as notes:
+            equations.medium.doubt(state)
+            doubt_turbulence(equations, state, self._properties)
             if isinstance(energy := equations.medium, Energy):
                 self.heat_flow |= energy.heat_flows(state, self._transport, self._properties.eddies)
                 doubt_heat(equations, energy, state, self.balances["energy_imbalance"])

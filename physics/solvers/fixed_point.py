@@ -22,8 +22,8 @@ logger = logging.getLogger(__name__)
 _MAX_ITERATIONS = 500
 _DEPTH = 12  # the earlier iterations that Anderson mixing draws on
 _NEARLY_LINEAR = 0.03  # the residual below which Anderson mixing can help
-_PATIENCE = 20  # the relaxed iterations in a row, and the accelerated ones that may stagnate
-_SETBACK = 3  # the rise in the residual at which Anderson mixing is given up at once
+_PATIENCE = 20  # the relaxed iterations in a row
+_MAX_STAGNANT = 40  # the accelerated iterations in which the residual must halve
 _MAX_CORRECTION = 0.5  # of a field's scale, that Anderson mixing may add to a step
 _MIN_DAMPING = 0.002
 _MIN_RELAXATION = 0.2
@@ -188,7 +188,7 @@ class _Relaxation:
         elif residual < 0.5 * self._best:
             self._best = residual
             self._stagnant = 0
-        elif self._stagnant + 1 < _PATIENCE and residual < _SETBACK * self._best:
+        elif self._stagnant + 1 < _MAX_STAGNANT:
             self._stagnant += 1
         else:
             self._stalls += 1

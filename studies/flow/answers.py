@@ -135,7 +135,7 @@ def _doubt(case: FlowKeys, solution: FlowSolution, error: float | None) -> None:
     if error is not None and error > _LARGE_ERROR and case.tolerance is None:
         warn(f"The main answers may be {error:.0%} off. Refine the mesh, first at the walls.")
     if _is_out(case, solution):
-        warn("The flame is out: the fuel only mixes. Lower the speeds, or add a pilot.")
+        warn("The flame is out: the fuel only mixes. Lower the speeds, or add a pilot.", "blow-off")
     for name, boundary in case.boundaries.items():
         leaving = abs(solution.mass_flow(name)) if boundary.type == "outlet" else math.inf
         if solution.backflow(name) > _BACKFLOW * leaving:

@@ -135,7 +135,7 @@ def _whether_it_holds(rig: Rig, wake: Wake) -> Tree:
     out = _is_out(rig, wake.flow)
     if out:
         doubt = "" if kinetic else " This chemistry does not predict real blow-off."
-        warn(f"The flame has gone out, so the results are those of unburnt gas.{doubt}")
+        warn(f"The flame has gone out, so the results are those of unburnt gas.{doubt}", "blow-off")
     elif kinetic and wake.zone.mean(wake.zone.lattice.values["progress"]) < _LIFTED:
         warn("The flame has lifted: it burns downstream, and the zone holds unburnt gas.")
     return {"flame_holds": Quantity(not out)} if kinetic else {}

@@ -132,6 +132,7 @@ def test_what_cannot_make_flamelets_is_refused(cache):
 @pytest.mark.mpi
 @pytest.mark.parametrize(("pilots", "burns"), [(["y_min"], True), ([], False)])
 @pytest.mark.long
+@pytest.mark.filterwarnings("ignore:The flame is out")
 def test_a_fast_stream_burns_only_if_it_comes_lit(pilots, burns):
     """Eddies could not carry a flame up this stream, so it is blown out of the tube."""
     domain = geometry.block(np.linspace(0, 0.002, 3), np.linspace(0, 0.1, 11), axisymmetric=True)
@@ -139,6 +140,7 @@ def test_a_fast_stream_burns_only_if_it_comes_lit(pilots, burns):
     flame = Flame(FUEL, AIR, "flamelet", pilots=pilots)
     ends = {"y_min": inlet, "y_max": Outlet(), "x_max": Slip()}
     flow = solve_flow(Flow(domain, flame, ends, "k-epsilon"))
+    assert ("The flame is out" in "".join(flow.notes)) != burns
     unburnt, burnt = flame_table(FUEL, AIR)(np.array([0.1]), np.zeros(1))
     expected = (burnt if burns else unburnt)["kelvin"][0] - 273.15
     assert flow.bulk(flow.fields["temperature"], "y_max") == pytest.approx(expected, abs=15)

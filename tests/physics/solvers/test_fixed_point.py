@@ -37,6 +37,19 @@ def test_a_limit_cycle_is_damped_and_each_iteration_is_logged(caplog):
     assert caplog.text.count("map iteration") == len(residuals["x"])
 
 
+def test_a_field_that_oscillates_does_not_hold_back_one_that_drifts():
+    """The second needs 18 full steps, and the first diverges unless its steps are under a third."""
+
+    def step(state, damping):
+        return {"swing": 1 - 5 * state["swing"], "drift": np.maximum(state["drift"] - 1, 0)}
+
+    start = {"swing": np.ones(1), "drift": np.full(1, 18.0)}
+    scales = {"swing": 1, "drift": 10}
+    state, residuals = solve_fixed_point("map", step, start, scales, COMM, 1e-8)
+    assert state["swing"] == pytest.approx(1 / 6)
+    assert residuals["drift"][19] == 0
+
+
 def test_a_field_that_is_not_finite_is_named():
     def step(state, damping):
         return state | {"b": np.array([np.nan])}

@@ -1,0 +1,50 @@
+"""What each change of model or of assumed input does to the 16 trends of Fialko's burner.
+
+Each trial makes one change from the default models, and solves the four runs at 5 and at 10 m/s
+on a sector with a `refinement` of 2/3. None of them chooses a default.
+"""
+
+from validation import Row
+from validation.stabilizer import BEAD, FIALKO, RUNS, TAIL_FALL, fialko, trend_rows, warming
+
+TITLE = "Flame stabilizer: trials"
+KIND = "validation"
+TRIALS = {
+    "the default models": {},
+    "standard k-ε": {"turbulence": "k-epsilon"},
+    "SST": {"turbulence": "k-omega-sst"},
+    "flamelets": {"chemistry": "flamelet"},
+    "radiation": {"radiation": True},
+    "air of 20 % turbulence": {"air.turbulence_intensity": 0.2},
+    "fuel at 300 °C": {"fuel.temperature": 300},
+    "jets contracted to 0.64 of the holes' area": {"burner.holes.diameter": 0.0016},
+    "an adiabatic cylinder": {"burner.wall_thickness": 0},
+}
+# The places among `trend_rows` of the trends in length and in temperature, by their cause.
+CAUSES = {"pitch": slice(0, 4), "excess air": slice(4, 8), "speed": slice(8, 16)}
+
+
+def solved(changes):
+    keys = {"turbulence": "realizable-k-epsilon", "thermocouple": BEAD, "refinement": 2 / 3}
+    cases = {(run, speed): fialko(run, speed, **keys) for run in RUNS for speed in (5, 10)}
+    return {place: case.changed(changes).solve() for place, case in cases.items()}
+
+
+def trial_rows(trial, results):
+    held = [not row.missed for row in trend_rows(results)]
+    for cause, part in CAUSES.items():
+        lengths, temperatures = held[part][::2], held[part][1::2]
+        case = f"with {trial}, trends with {cause}: {sum(lengths)} in length"
+        case += f" and {sum(temperatures)} in temperature"
+        yield Row(case, sum(held[part]), len(held[part]), source=FIALKO)
+    for run in (2, 4):
+        result = results[run, 5]
+        case = f"with {trial}, run {run}'s zone (excess air {result.zone_excess_air:.2f})"
+        yield Row(case, 1e3 * result.recirculation_length, RUNS[run][2], "mm", source=FIALKO)
+    change = warming(results[2, 5], results[4, 5], "tail")
+    yield Row(f"with {trial}, the tail from run 2 to 4", change, TAIL_FALL, "K", source=FIALKO)
+
+
+def rows():
+    for trial, changes in TRIALS.items():
+        yield from trial_rows(trial, solved(changes))
