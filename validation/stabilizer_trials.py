@@ -1,24 +1,28 @@
 """What each change of model or of assumed input does to the 16 trends of Fialko's burner.
 
-Each trial makes one change from the default models, and solves the four runs at 5 and at 10 m/s
-on a sector with a `refinement` of 2/3. None of them chooses a default.
+Each trial solves the four runs at 5 and at 10 m/s, on a sector with a `refinement` of 2/3. None of
+them chooses a default.
 """
 
+import math
+
+from emberfrost import SolveError
 from validation import Row
 from validation.stabilizer import BEAD, FIALKO, RUNS, TAIL_FALL, fialko, trend_rows, warming
 
 TITLE = "Flame stabilizer: trials"
 KIND = "validation"
+HOT_FUEL = {"fuel.temperature": 300}  # it passes through the hot cylinder
+CONTRACTED = {"burner.holes.diameter": 0.0016}  # as behind a sharp edge
 TRIALS = {
     "the default models": {},
     "standard k-ε": {"turbulence": "k-epsilon"},
     "SST": {"turbulence": "k-omega-sst"},
     "flamelets": {"chemistry": "flamelet"},
-    "radiation": {"radiation": True},
     "air of 20 % turbulence": {"air.turbulence_intensity": 0.2},
-    "fuel at 300 °C": {"fuel.temperature": 300},
-    "jets contracted to 0.64 of the holes' area": {"burner.holes.diameter": 0.0016},
-    "an adiabatic cylinder": {"burner.wall_thickness": 0},
+    "fuel at 300 °C": HOT_FUEL,
+    "jets contracted to 0.64 of the holes' area": CONTRACTED,
+    "flamelets, hot fuel and contracted jets": {"chemistry": "flamelet"} | HOT_FUEL | CONTRACTED,
 }
 # The places among `trend_rows` of the trends in length and in temperature, by their cause.
 CAUSES = {"pitch": slice(0, 4), "excess air": slice(4, 8), "speed": slice(8, 16)}
@@ -47,4 +51,7 @@ def trial_rows(trial, results):
 
 def rows():
     for trial, changes in TRIALS.items():
-        yield from trial_rows(trial, solved(changes))
+        try:
+            yield from trial_rows(trial, solved(changes))
+        except SolveError:
+            yield Row(f"with {trial}, a run does not converge", math.nan, source=FIALKO)

@@ -164,7 +164,7 @@ class FlameEquations(Medium):
         }
 
     def doubt(self, state: State) -> None:
-        """Warn if flamelets have put the flame out, or lifted it by more than its nozzle's width."""
+        """Warn if flamelets have put the flame out, or lifted it by over a nozzle's width."""
         fuels = [name for name in self.boundaries.through if self.inlets[name] > 0]
         if not (isinstance(self.closure, Flamelet) and fuels):
             return
