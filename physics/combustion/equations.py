@@ -36,7 +36,8 @@ _SCHMIDT = 0.7
 _TURBULENT_SCHMIDT = 0.7
 _VARIANCE_DECAY = 2.0
 _DENSITY_RELAXATION = 0.2  # about the density of burnt gas over that of fresh gas
-_ALIGHT = 300.0  # K over the unburnt gas, from which there is a flame
+MIN_FLAME = 600.0  # °C, below which no fuel burns
+_MIN_RISE = 300.0  # K over the unburnt gas, by which a flame is told from hot air
 
 
 class FlameEquations(Medium):
@@ -169,9 +170,14 @@ class FlameEquations(Medium):
         if not (isinstance(self.closure, Flamelet) and fuels):
             return
         unburnt, _ = self.closure.table(state["mixture_fraction"], state["variance"])
-        alight = self.closure.gas(state)["kelvin"] > unburnt["kelvin"] + _ALIGHT
+        threshold = np.maximum(unburnt["kelvin"] + _MIN_RISE, MIN_FLAME + KELVIN)
+        alight = self.closure.gas(state)["kelvin"] > threshold
         if not self.graph.sum(alight):
-            warn("The flame is out, or too weak to warm the gas by 300 K.", topic="blow-off")
+            warn(
+                "The flame is out: no gas is hot enough to burn. Any heat release is an error of "
+                "the flamelets, which react slowly in cool gas.",
+                topic="blow-off",
+            )
             return
         gaps = {
             name: -self.graph.maximum(-self.boundaries.distance(name)[alight]) for name in fuels

@@ -7,6 +7,7 @@ import numpy as np
 
 from emberfrost.errors import SolveError
 from emberfrost.notes import collecting, warn
+from emberfrost.physics.combustion.equations import MIN_FLAME
 from emberfrost.physics.flow import FlowSolution, solve_flow
 from emberfrost.physics.flow.conditions import TurbulenceModel
 from emberfrost.studies.base import runner
@@ -138,7 +139,10 @@ def _whether_it_holds(rig: Rig, wake: Wake) -> Tree:
         warn(f"The flame has gone out, so the results are those of unburnt gas.{doubt}", "blow-off")
     elif kinetic and wake.zone.mean(wake.zone.lattice.values["progress"]) < _LIFTED:
         warn("The flame has lifted: it burns downstream, and the zone holds unburnt gas.")
-    return {"flame_holds": Quantity(not out)} if kinetic else {}
+    if not kinetic:
+        return {}
+    hot = wake.flow.fields["temperature"].maximum().value > MIN_FLAME
+    return {"flame_holds": Quantity(bool(hot) and not out)}
 
 
 def _spread(rig: Rig, refinement: float, own: Wake) -> Tree:
