@@ -29,6 +29,7 @@ _PENALTY = 10.0  # on flow through a wall, in units of viscosity over cell thick
 _STRAIGHT = 0.99  # the cosine of half the sharpest bend in a wall that counts as smooth
 _FORCING = 0.1  # the fraction of the residual that a linear solve may leave to the next step
 _MAX_LAG = 0.6  # the change in the coefficients past which the matrix is assembled anew
+_PATIENT_LAG = 1.5
 
 
 class Momentum:
@@ -64,6 +65,7 @@ class Momentum:
         self._matrix.setOption(PETSc.Mat.Option.KEEP_NONZERO_PATTERN, True)
         self._linear = StepSolver(self._matrix, self.domain.dimension, solver)
         self._assembled_at: Array | None = None
+        self._step_sizes = (np.inf, np.inf)  # of the last two steps
 
     def _datum(self) -> Array:
         """Return the pressure's Dirichlet values: zero at the lowest corner of each closed body."""
@@ -209,7 +211,9 @@ class Momentum:
         residual[:, -1] -= inflow
         residual.flat[self._constrained] = 0
         self._update_matrix(rate)
-        self._values = self._values - self._linear.solve(residual, _FORCING)
+        step = self._linear.solve(residual, _FORCING)
+        self._step_sizes = (self._step_sizes[1], self.graph.sum((step[:, :-1] ** 2).sum(axis=1)))
+        self._values = self._values - step
         assign(self.unknowns, self._values)
         return self._values
 
@@ -222,7 +226,7 @@ class Momentum:
         logs = np.log([self._density, self._viscosity, rate**0.25])
         coefficients = np.column_stack([2 * speeds, logs.T])
         before = self._assembled_at
-        if before is not None and self.graph.largest(coefficients - before) < _MAX_LAG:
+        if before is not None and self._may_lag(coefficients - before):
             return
         self._assembled_at = coefficients
         matrix = self.picard_matrix()
@@ -232,6 +236,17 @@ class Momentum:
         diagonal.array[:] += inertia.ravel()
         matrix.setDiagonal(diagonal)
         matrix.zeroRowsLocal(self._constrained)
+
+    def _may_lag(self, change: Array) -> bool:
+        """Return whether the matrix still serves, after a change in its coefficients.
+
+        In 3D a new one costs several steps, so it is kept longer while they shrink. That is not
+        so in a flame, which a different path can take to a different steady state.
+        """
+        shrinking = self._step_sizes[1] < self._step_sizes[0]
+        same_density = self.graph.largest(change[:, -3]) == 0
+        patient = self.domain.dimension == 3 and shrinking and same_density
+        return self.graph.largest(change) < (_PATIENT_LAG if patient else _MAX_LAG)
 
 
 def _split(unknowns: Expr) -> tuple[Expr, Expr]:
