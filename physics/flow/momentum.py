@@ -29,7 +29,7 @@ _PENALTY = 10.0  # on flow through a wall, in units of viscosity over cell thick
 _STRAIGHT = 0.99  # the cosine of half the sharpest bend in a wall that counts as smooth
 _FORCING = 0.1  # the fraction of the residual that a linear solve may leave to the next step
 _MAX_LAG = 0.6  # the change in the coefficients past which the matrix is assembled anew
-_PATIENT_LAG = 1.5
+_PATIENT_LAG = 1.5  # the same, where a longer wait is safe and pays
 
 
 class Momentum:

@@ -356,7 +356,8 @@ def solve_flow(
     with stage("forms"):
         equations = Equations(flow, solver or Solver())
     if guess is None and (precursor := equations.medium.precursor):
-        guess = solve_flow(replace(flow, fluid=precursor), tolerance=1e-2, solver=solver)
+        with collecting():  # its warnings are not about this flow
+            guess = solve_flow(replace(flow, fluid=precursor), tolerance=1e-2, solver=solver)
     state, scales = equations.start()
     if guess is not None:
         if guess._graph.domain.dimension != flow.domain.dimension:

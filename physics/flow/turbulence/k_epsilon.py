@@ -87,9 +87,9 @@ class RealizableKEpsilon(KEpsilon):
         div(ρuε) - div((μ + μt/σε) grad ε) = ρ C1 S ε - ρ C2 ε² / (k + √(νε))
         C1 = max(0.43, η / (η + 5)),    η = S k/ε,    Cμ = 1 / (A0 + As U* k/ε)
 
-    Here U* is `Strain.with_rotation`, and As = √6 cos(arccos(`Strain.skewness`) / 3). As in the
-    paper, these and S are those of the whole strain rate. So a gas that expands has a lower eddy
-    viscosity, which is how heat release slows a flame's mixing.
+    Here U* is `Strain.with_rotation`, and As = √6 cos(arccos(`Strain.skewness`) / 3). These and
+    S are those of the whole strain rate, and not of its deviator. So a gas that expands has a lower
+    eddy viscosity, which brings the model nearer to measured flames.
     """
 
     A_0 = 4.04
