@@ -47,9 +47,10 @@ def sydney(refinement=1):
     )
 
 
-def solved(run, velocity):
-    """Naming the default model keeps another from standing in for it."""
-    return fialko(run, velocity, turbulence="realizable-k-epsilon", thermocouple=BEAD).solve()
+def solved(**changes):
+    """Solve each run at both speeds. Naming the default model keeps another from standing in."""
+    keys = {"turbulence": "realizable-k-epsilon", "thermocouple": BEAD} | changes
+    return {(run, speed): fialko(run, speed, **keys).solve() for run in RUNS for speed in (5, 10)}
 
 
 def measured_rows(run, result):
@@ -100,7 +101,7 @@ def sydney_rows():
 
 def rows():
     yield from sydney_rows()
-    results = {(run, speed): solved(run, speed) for run in RUNS for speed in (5, 10)}
+    results = solved()
     for run in RUNS:
         yield from measured_rows(run, results[run, 5])
     yield from trend_rows(results)

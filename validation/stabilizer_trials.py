@@ -8,7 +8,7 @@ import math
 
 from emberfrost import SolveError
 from validation import Row
-from validation.stabilizer import BEAD, FIALKO, RUNS, TAIL_FALL, fialko, trend_rows, warming
+from validation.stabilizer import FIALKO, RUNS, TAIL_FALL, solved, trend_rows, warming
 
 TITLE = "Flame stabilizer: trials"
 KIND = "validation"
@@ -26,12 +26,6 @@ TRIALS = {
 }
 # The places among `trend_rows` of the trends in length and in temperature, by their cause.
 CAUSES = {"pitch": slice(0, 4), "excess air": slice(4, 8), "speed": slice(8, 16)}
-
-
-def solved(changes):
-    keys = {"turbulence": "realizable-k-epsilon", "thermocouple": BEAD, "refinement": 2 / 3}
-    cases = {(run, speed): fialko(run, speed, **keys) for run in RUNS for speed in (5, 10)}
-    return {place: case.changed(changes).solve() for place, case in cases.items()}
 
 
 def trial_rows(trial, results):
@@ -52,6 +46,6 @@ def trial_rows(trial, results):
 def rows():
     for trial, changes in TRIALS.items():
         try:
-            yield from trial_rows(trial, solved(changes))
+            yield from trial_rows(trial, solved(refinement=2 / 3, **changes))
         except SolveError:
             yield Row(f"with {trial}, a run does not converge", math.nan, source=FIALKO)

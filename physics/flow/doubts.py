@@ -25,18 +25,20 @@ def doubt_turbulence(equations: Equations, state: State, properties: Properties)
         return
     graph = equations.graph
     boundaries = equations.boundaries
-    shear = Strain(graph, full_velocity(state)).shear
+    velocity = full_velocity(state)
+    shear = Strain(graph, velocity).shear
     laminar = properties.eddies.viscosity < properties.viscosity
     for name in boundaries.through:
         fuel = boundaries.inlets[name].mixture_fraction
+        if not fuel:
+            continue
         area = boundaries.patch(name).area
         mean = np.array([graph.sum(area * u) for u in boundaries.velocities[name].T])
         mean /= graph.sum(area)
         diameter = boundaries.diameter(name)
         edge = (
-            (fuel > 0)
-            & (state["mixture_fraction"] > _EDGE * fuel)
-            & (full_velocity(state) @ mean > _EDGE * mean @ mean)
+            (state["mixture_fraction"] > _EDGE * fuel)
+            & (velocity @ mean > _EDGE * mean @ mean)
             & (shear > _EDGE * np.linalg.norm(mean) / diameter)
         )
         reach = graph.maximum(boundaries.distance(name)[edge & laminar]) / diameter
